@@ -41,8 +41,8 @@ class Sheet(NamedTuple):
 def sheets(data: bytes) -> list[Sheet]:
     """Read every worksheet."""
     try:
-        file = _prepared(data) if data.startswith(_ZIP) else io.BytesIO(data)
-        book, found = calamine.CalamineWorkbook.from_filelike(file), []
+        # Calamine copies the file, so ours is freed before the rows are made.
+        book, found = calamine.CalamineWorkbook.from_filelike(_prepared(data)), []
         for about in book.sheets_metadata:
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
                 visible = about.visible == calamine.SheetVisibleEnum.Visible
@@ -87,6 +87,8 @@ def _as_text(value: object) -> str:
 
 def _prepared(data: bytes) -> io.BytesIO:
     """Check a zipped workbook against the limits, and copy it with its faulty cells as text."""
+    if not data.startswith(_ZIP):
+        return io.BytesIO(data)
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
         unpacked = sum(part.file_size for part in archive.infolist())
