@@ -161,7 +161,7 @@ def _assign_columns(table: Table, role: str) -> Table:
 
 def _numbers_the_rows(table: Table, column: int, role: str) -> bool:
     """Tell "fish number" as a label from "number" as a count."""
-    *first, last = plain(table.header[column]).split()
+    *first, last = plain(table.header[column]).split(" ")
     if last not in ("number", "num"):
         return False
     repeats, named_so = not pd.Index(table[role]).is_unique, bool(NAMES["id"] & set(first))

@@ -159,3 +159,20 @@ def test_occasions_that_cannot_be_made(content, options, cause, write):
 def test_skipping_bad_rows_may_leave_no_count(write):
     with pytest.raises(DataError, match="no row is left"):
         read_counts(write("year,n\n1,many\n2,NA\n3,few\n"), skip_bad=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "age,site,catch\nyears,name,number\n1,A,70\n2,A,30\n",
+        "age,catch\nyr,n\n1,70\n2,30\n",
+        "age,?\n(yr),(%)\n1,70\n2,30\n",
+    ],
+)
+def test_a_row_of_units_is_not_the_header(content, write):
+    assert read_ages(write(content)).table.to_numpy().tolist() == [[1, 70], [2, 30]]
+
+
+def test_a_file_of_ticks_needs_no_number_in_its_rows(write):
+    data = read_recaptures(write("bird,y2001,y2002,y2003\nAda,X,,X\nBo,,X,X\n"))
+    assert list(data.table["history"]) == ["101", "011"]

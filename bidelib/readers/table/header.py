@@ -16,10 +16,14 @@ from bidelib.readers.table.cells import (
     plain,
     words_of,
 )
+from bidelib.readers.table.options import Request
 from bidelib.readers.table.problems import refusal
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|totaal|summe)\b[^\d]{0,20}|mean|average", re.I)
 UNIT = re.compile(r"[(\[].*[)\]]")
+_TIME_UNITS = {"yr", "yrs", "year", "years", "days"}
+_COUNT_UNITS = {"n", "no", "number", "%", "percent", "animals", "individuals"}
+_UNITS = {"time": _TIME_UNITS, "age": _TIME_UNITS, "count": _COUNT_UNITS, "size": _COUNT_UNITS}
 
 
 def filled(cells: list[str]) -> int:
@@ -58,13 +62,17 @@ class Head(NamedTuple):
         return [cell for cell in cells if cell.casefold() not in MISSING and not is_value(cell)]
 
 
-def guess(rows: list[list[str]], known: Collection[str]) -> tuple[int | None, int]:
+def guess(rows: list[list[str]], request: Request) -> tuple[int | None, int]:
     """Return the header's place among the rows, if there is one, and that of the row after it.
 
     A row of units that could pass for the header lies between the two.
     """
     shapes = [frozenset() if is_total(cells) else shape(cells) for cells in rows]
-    if not any(shapes):
+    known = request.known_names
+    if not any(shapes):  # the data may be names with ticks
+        for n, cells in enumerate(rows[:-1]):
+            if filled(cells) > 2 and not known.isdisjoint(map(plain, cells)):
+                return n, n + 1
         raise refusal("no_numbers")
     numeric = Counter(filter(None, reversed(shapes))).most_common(1)[0][0]
     typical = shapes.index(numeric)
@@ -75,7 +83,7 @@ def guess(rows: list[list[str]], known: Collection[str]) -> tuple[int | None, in
         first -= 1
     for top in (_of_labels(head), _of_names(head), _of_words(head), _above(head, first)):
         if top is not None:
-            return top - _is_units(head, top), top + 1
+            return top - _is_units(head, top, request), top + 1
     return None, first
 
 
@@ -158,9 +166,23 @@ def _above(head: Head, first: int) -> int | None:
     return next((n for n in (top, first - 1) if n >= 0 and filled(head.rows[n]) >= needed), None)
 
 
-def _is_units(head: Head, n: int) -> bool:
+def _is_units(head: Head, n: int, request: Request) -> bool:
     """Tell whether a row such as "(yr), (n)" only gives the units of the names above it."""
     cells, above = head.rows[n], head.rows[n - 1]
-    bracketed = all(UNIT.fullmatch(cell) for cell in cells if cell)
-    under_names = n > 0 and filled(above) >= max(filled(cells), 2) and not head.shapes[n - 1]
-    return bracketed and under_names and (head.names(above) > 0 or head.names(cells) == 0)
+    if n == 0 or filled(above) < max(filled(cells), 2) or head.shapes[n - 1]:
+        return False
+    if all(UNIT.fullmatch(cell) for cell in cells if cell):
+        return head.names(above) > 0 or head.names(cells) == 0
+    # Of two columns, either row names the right ones.
+    return len(cells) > 2 and are_bare_units(cells, above, request)
+
+
+def are_bare_units(cells: list[str], names: list[str], request: Request) -> bool:
+    """Tell a row such as "yr, birds, n": a unit suits the name above it, and the rest are words."""
+    suited = any(
+        plain(name) in request.vocabulary[role] and plain(cell) in units
+        for name, cell in zip(names, cells, strict=False)
+        for role, units in _UNITS.items()
+    )
+    others = set(map(plain, cells)) - _TIME_UNITS - _COUNT_UNITS
+    return suited and others.isdisjoint(request.known_names) and not shape(cells) and cells != names

@@ -71,7 +71,7 @@ def _split_at_header(
     """Return the header's names, where it is, the rows under it, and the lines around it."""
     given, top, first = request.options.get("header"), None, 0
     if given is None:
-        top, first = header.guess([cells for _, cells in rows[:_HEAD]], request.known_names)
+        top, first = header.guess([cells for _, cells in rows[:_HEAD]], request)
     elif given != 0:
         top = next((n for n, (line, _) in enumerate(rows) if line == given), None)
         if top is None:
@@ -87,10 +87,14 @@ def _split_at_header(
         names = [name or upper for name, upper in zip(names, above, strict=True)]
     units = dict(zip(names, rows[top + 1][1], strict=False)) if first > top + 1 else {}
     first = top + 1
-    while first < len(rows) and all(map(_UNIT_OR_RULE.fullmatch, rows[first][1])):
+    while first < len(rows) and _is_units_or_rule(rows[first][1], names, request):
         others.setdefault("units", []).append(rows[first][0])
         first += 1
     return names, origin._replace(header_line=line, units=units), rows[first:], others
+
+
+def _is_units_or_rule(cells: list[str], names: list[str], request: Request) -> bool:
+    return all(map(_UNIT_OR_RULE.fullmatch, cells)) or header.are_bare_units(cells, names, request)
 
 
 def _without_totals(rows: Rows, names: list[str], asked: Collection[str]) -> tuple[Rows, Others]:
