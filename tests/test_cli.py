@@ -119,7 +119,8 @@ def test_csv_holds_the_estimates_of_the_json(command, run):
 
 def test_a_groups_name_stays_text_in_a_spreadsheet(run, write):
     changed = ["=1+1", "+A", "-B", "@SUM(A1)", "007", "3-4", "MAR1", "2-Sep", "3E2", "1.10"]
-    kept = ["1", "1990", "north", "Mar", "a,b", 'the "Pond"', "雄"]
+    changed += ["5%", "$5", "(3)", "1,000", "3 PM", "1 1/2", "TRUE", "MARCH1", "March 3"]
+    kept = ["1", "1990", "2.5", "north", "Mar", "Marsh 3", "a,b", 'the "Pond"', "雄"]
     text = io.StringIO()
     rows = [[name, age, 9 - age] for name in changed + kept for age in range(4)]
     csv.writer(text).writerows([["lake", "age", "count"], *rows])

@@ -72,7 +72,8 @@ def inventory(audit: Audit, items: Sequence[Item], caption: str) -> Exhibit:
             links = [link(item.claims[0], f"{len(links)} claims")]
         checks = "<br>".join(filter(None, [", ".join(links), typeset(item.reason)]))
         rows.append(f'<tr><th scope="row">{typeset(item.item)}</th><td>{checks}</td></tr>')
-        lines.append(f"{item.item}: {len(item.claims)} claims. {item.reason}".strip())
+        claims = f"{len(item.claims)} claim{'s' * (len(item.claims) != 1)}"
+        lines.append(f"{item.item}: {claims}. {item.reason}".strip())
     head = markup.headings("In the paper", "Its claims, or why it has none")
     html = markup.table(typeset(caption), head, rows, "inventory")
     return Exhibit(html + markup.notes(markup.key(audit.claims)), "\n".join(lines))

@@ -13,19 +13,24 @@ import pandas as pd
 
 from bidelib.fit import Fit, comparison, report
 from bidelib.readers import Dataset
+from bidelib.readers.table.dates import MONTHS
 from bidelib.tables import Table, cell
 
 # The estimates that answer a command's question, and so go in the table of groups.
 _MAIN_ESTIMATES = ("growth", "birth", "death", "survival", "capture", "mean")
 _WIDER = "*"
+_MONTH = "|".join([*MONTHS, *(month[:3] for month in MONTHS), "sept"])
 # What a spreadsheet would run as a formula, or would rewrite as a date or another number.
 _NOT_KEPT_AS_TEXT = re.compile(
-    r"""
+    rf"""
     \s*[=+\-@].* | [\t\r].*                 # =1+1, @SUM(A1)
-    | 0\d+ | \d{12,} | \d*\.\d*0            # 007, a tag of 15 digits, 1.10
+    | 0\d+ | \d{{12,}} | \d*\.\d*0            # 007, a tag of 15 digits, 1.10
     | [\d.]+e[+-]?\d+                       # 3E2
-    | \d+([-/:]\d+)+                        # 3-4, 2019/05, 1:2
-    | (\d+[- ]?)?(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)(?(2)|[- ]?\d+)  # MAR1
+    | [\d.,]+\s?[%€] | [$€£][\d.,]+ | \([\d.,]+\)  # 5%, $5, (3)
+    | \d+([-/:, ]\d+)+                      # 3-4, 2019/05, 1:2, 1,000, 1 1/2
+    | [\d:]+\s?[ap]m | true | false         # 3 PM
+    | (?P<day>\d+[- ]?)?(?:{_MONTH})
+      (?(day)([- ]\d+)?|[- ]?\d+(,?\s\d+)?)  # 2-Sep, MARCH1, March 3, 2019
     """,
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
@@ -59,7 +64,8 @@ def _table_of_groups(results: dict[str, Result], failed: dict[str, str]) -> repo
         dict.fromkeys(name for names, made in meanings for name in names if name in made)
     )
     names = [name for name in printed if name in _MAIN_ESTIMATES][:3]
-    if not names or names == ["capture"]:  # survival is split into periods
+    split = not names or names == ["capture"]  # survival has a value for each period
+    if split:
         names = printed[:2]
     rows = [
         [group, *(_with_interval(fit, name) for name in names), _failures(fit)]
@@ -73,6 +79,8 @@ def _table_of_groups(results: dict[str, Result], failed: dict[str, str]) -> repo
         title += (
             f"\n{_WIDER} A wider interval, which allows for overdispersion, is in that group's fit."
         )
+    if split and len(printed) > len(names):
+        title += "\nThe other estimates are in each group's fit, and in the rows of --csv."
     return report.Section(title, table)
 
 

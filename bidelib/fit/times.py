@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bidelib import checks
 from bidelib.checks import Floats
@@ -25,18 +25,27 @@ A_YEAR = {
 # Between these years, a time within this many days of a midnight was a date.
 _EARLIEST_YEAR, _LATEST_YEAR, _WHOLE_DAY = 1500, 2500, 1e-8
 _A_MONTH = re.compile(r"\d{4}-\d\d")
+_COMPACT = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
 _LIKE_A_DATE = re.compile(rf"\d+([-/. ])\w+\1\d|{_A_MONTH.pattern}$")
 
 
 def is_dated(times: ArrayLike) -> bool:
     """Tell dates from numbers. Text in several parts is meant as a date, even if not valid."""
     array = np.asarray(times) if hasattr(times, "dtype") else np.asarray(times, dtype=object)
+    if _are_compact(array):
+        return True
     if array.dtype.kind not in "OU":
         return array.dtype.kind == "M"
     first = next((value for value in array.flat if not np.ndim(value) and _is_given(value)), None)
     if isinstance(first, str):
         return bool(_LIKE_A_DATE.match(first.strip()))
     return isinstance(first, datetime.date | np.datetime64 | pd.Period)
+
+
+def _are_compact(array: NDArray[Any]) -> bool:
+    """Tell dates such as 20190331, which pandas reads as numbers. A few may be mistyped."""
+    alike = (bool(_COMPACT.fullmatch(str(value))) for value in array.flat)
+    return next(alike, False) and 2 * (1 + sum(alike)) > array.size
 
 
 def _is_given(value: Any) -> bool:
@@ -61,8 +70,8 @@ def _moment(value: Any, name: str, row: int) -> Any:
     if pd.isna(value):
         return np.datetime64("NaT", "us")
     try:
-        if isinstance(value, str):
-            text = value.strip()
+        if isinstance(value, str | int | float):
+            text = str(value).strip().removesuffix(".0")
             value = datetime.datetime.fromisoformat(text + "-01" * bool(_A_MONTH.fullmatch(text)))
         elif isinstance(value, pd.Period):
             value = value.start_time

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from bidelib.checks import Floats
 from bidelib.messages import Option
@@ -17,6 +19,7 @@ from bidelib.readers.table.table import Table
 
 _NINES = (99, 999, 9999, 99_999, 999_999)
 _FAR = 2  # a code is over this many times the values beside it, or under their share of it
+_MOST_REPEATED = 0.7  # beyond this share of rows, a column such as "fish" names kinds, not animals
 NO_TAG = re.compile(
     r"0+(\.0)?|-\d+(\.0)?|9{3,}|\?+|x+|unk(n|nown)?|un(tagged|marked|ringed|banded|identified)"
     r"|no[ _]?(tag|ring|band|mark|id)|#[a-z/0]+[!?]"
@@ -71,10 +74,12 @@ def ignored_numbers(table: Table, kind: str) -> Iterator[Problem]:
         yield problem(kind, names=ignored)
 
 
-def repeated_animals(table: Table, entries: Floats) -> Iterator[Problem]:
-    """Find an animal that enters twice at one time."""
+def repeated_animals(table: Table, alike: NDArray[Any]) -> Iterator[Problem]:
+    """Find an animal that has two rows which are `alike`, as in their time of entry."""
     for ids in names.animal_columns(table)[:1]:
-        if (twice := table.repeats(table[ids], entries) & ~is_missing(table[ids])).any():
+        twice = table.repeats(table[ids], alike)
+        twice[twice] = ~is_missing(table[ids][twice])
+        if 0 < twice.mean() < _MOST_REPEATED:
             yield problem("repeated_animals", table.lines[twice])
 
 

@@ -28,6 +28,11 @@ _NAMES = names.NAMES | {
 }
 _STAY = ("entry", "exit")
 _DIED = names.DIED | words("killed")
+# These are only offered as an example. The user decides.
+_LIKE_A_DEATH = re.compile(
+    r"harvest|hunt|shot|poach|predat|kill|dead|death|died|mort|starv|disease|drown|^(1|y|yes|true)$",
+    re.IGNORECASE,
+)
 _CENSORED = re.compile(
     r"(right )?censor(ed)?|surviv(ed|or)|(still )?(alive|living)|live|active|lost to follow up"
     r"|(alive at )?(the )?end of (the )?study|study end(ed)?"
@@ -117,12 +122,12 @@ def _read_times(table: Table) -> Table:
 
 
 def _key(fate: str) -> str:
-    """Reduce a fate, so that its letter case, its punctuation and 1.0 for 1 do not count."""
+    """Reduce a fate, so that letter case, 1.0 for 1 and punctuation other than ? do not count."""
     if not np.isnan(number := either_number(fate)):
         return f"{number:g}"
     if folded(fate) in MISSING - {"?"}:
         return ""
-    return " ".join(re.findall(r"[^\W_]+", folded(fate))) or fate
+    return " ".join(re.findall(r"[^\W_]+|\?", folded(fate))) or fate
 
 
 def _read_fates(table: Table, dead: list[str]) -> tuple[Table, Problem]:
@@ -133,7 +138,8 @@ def _read_fates(table: Table, dead: list[str]) -> tuple[Table, Problem]:
     deaths, censored = _meanings(set(written), table.name("fate"), dead)
     unknown = [written[key] for key in written if key not in deaths | censored]
     if unknown and not dead:
-        lines, option = table.lines[np.isin(table["fate"], unknown)], Option("dead", unknown)
+        lines = table.lines[np.isin(table["fate"], unknown)]
+        option = Option("dead", list(filter(_LIKE_A_DEATH.search, unknown)) or None)
         raise refusal("unknown_fates", lines, option=option, fates=unknown)
     if absent := [fate for fate in dead if _key(fate) not in {"", *written, *_DIED}]:
         if unknown:  # one of which may be the fate that was meant
@@ -149,12 +155,13 @@ def _read_fates(table: Table, dead: list[str]) -> tuple[Table, Problem]:
 
 def _meanings(keys: set[str], heading: str, dead: list[str]) -> tuple[Set[str], Set[str]]:
     """Return the fates that are known to be deaths, and those that are known not to be."""
-    if not dead and keys <= names.YES | names.NO | {""}:  # only the heading says what 1 means
+    named = set(map(_key, dead)) - {""}
+    if not named and keys <= names.YES | names.NO | {""}:  # only the heading says what 1 means
         if (_DIED | {"event"}).intersection(words_of(heading)):
             return names.YES, names.NO | {""}
         if words("alive,survived,censored").intersection(words_of(heading)):
             return names.NO, names.YES | {""}
-    return _DIED | set(map(_key, dead)) - {""}, {"", *filter(_CENSORED.fullmatch, keys)}
+    return _DIED | named, {"", *filter(_CENSORED.fullmatch, keys)}
 
 
 def _build(table: Table) -> Sample:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bidelib.ages import fit_ages
+from bidelib.checks import Flags
 from bidelib.fit.frequencies import tabulate
 from bidelib.messages import Option
 from bidelib.readers import cautions, dataset
@@ -96,7 +97,10 @@ def _to_dataset(table: Table, role: str) -> Dataset:
     relative = "count" in table.roles and bool(
         _RELATIVE.search(table.heading("count")) or "%" in "".join(pd.unique(table["count"]))
     )
-    table = rows.screen(_read_counts(table, role, relative), numbers.IMPOSSIBLE)
+    unscreened = _read_counts(table, role, relative)
+    table = rows.screen(unscreened, numbers.IMPOSSIBLE)
+    if "count" in table.roles and len(table) < len(unscreened):
+        table = table.noting(problem("skipped_counts"))
     table = table.noting(*cautions.statuses(table, "part of one sample"))
     if role == "age" and (unit := re.search(r"month|week|day", table.name(role).lower())):
         table = table.noting(problem("ages_not_years", unit=unit[0]))
@@ -261,19 +265,38 @@ def _read_counts(table: Table, role: str, relative: bool) -> Table:
 def _unclear_rows(table: Table, role: str) -> Iterator[Problem]:
     """Find signs that a row for each animal was read as a frequency table, or the other way."""
     classes, counts = table.values[role], table.values["count"]
-    repeats = len(np.unique(classes)) < len(table)
+    again = table.repeats(classes)
+    repeats = again.any()
     if "count" not in table.roles:
         if not (repeats or table.request.uncounted):
             yield problem("no_repeats", role=role)
+        yield from cautions.repeated_animals(table, classes) if role == "age" else ()
         return
     if repeats:
-        yield problem("added_up", role=role)
+        yield _added_up(table, role, again)
     # Numbers of photographs or of tags rise down the file, whatever the classes do.
     shuffled = len(np.unique(np.sign(np.diff(classes)))) > 1
     rising = len(table) > 3 and (np.diff(counts) > 0).all() and shuffled
     guessed = table.request.columns["count"] is None and table.roles["count"] not in table.parts
     if guessed and (rising or (repeats and len(np.unique(counts)) == len(table))):
         yield problem("may_be_labels", column=table.name("count"), option=Option("count", "none"))
+
+
+def _added_up(table: Table, role: str, again: Flags) -> Problem:
+    """Say why a class may come `again`: in a total such as "both sexes", a group, or a slip."""
+    classes, counts = pd.factorize(table.values[role])[0], table.values["count"]
+    for column in table.unused():
+        places, labels = pd.factorize(table[column])
+        largest = np.bincount(places, counts).argmax()
+        excess = np.bincount(classes, np.where(places == largest, counts, -counts))
+        if len(labels) > 2 and np.allclose(excess, 0):
+            label = labels[largest]
+            option = rows.where_option(table, column, [label])
+            return problem("margin", column=table.name(column), option=option, label=label)
+    may_have_groups = table.unused() or table.unselected or "time" in table.roles
+    return problem(
+        "added_up" if may_have_groups else "added_up_alike", table.lines[again], role=role
+    )
 
 
 def _cut_ages(table: Table) -> Iterator[Problem]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from bidelib.checks import Floats
 from bidelib.errors import MAX_COLUMNS
-from bidelib.readers.table import limits, numbers
+from bidelib.readers.table import limits, numbers, rows
 from bidelib.readers.table.cells import is_missing, matches
 from bidelib.readers.table.options import Request
 from bidelib.readers.table.problems import problem, refusal
@@ -65,13 +65,16 @@ def to_table(source: Source, request: Request, groups: int | None) -> Table:
     labels, declared, intervals = _read_settings(settings)
     widths = np.fromiter(map(len, records), int)
     width = int(np.bincount(widths).argmax())
-    if (widths != width).any():
-        row = np.argmax(widths != width)
-        kind = "long_record" if widths[row] > width else "short_record"
-        raise refusal(kind, [lines[row]], entries=widths[row], width=width)
+    for row in np.flatnonzero(widths != width):  # to keep its place until it is screened out
+        records[row] = [""] * width
+    limits.check_area(len(records), width)
     origin = source.origin._replace(program="MARK", intervals=intervals)
     table = Table.of(origin, request, [], np.array(records, dtype=object), lines)
     table = replace(table, skipped=(problem("for_mark", commands),) if commands else ())
+    table = table.with_bad(widths > width, widths, problem("long_record", width=width))
+    table = rows.screen(
+        table.with_bad(widths < width, widths, problem("short_record", width=width))
+    )
     if groups is None and not (groups := declared):
         groups, sure = _count_groups(table, max(labels, default=0))
         if not sure:
@@ -155,7 +158,7 @@ def _read_settings(settings: list[tuple[int, str]]) -> tuple[dict[int, str], int
 
 def _count_groups(table: Table, labelled: int) -> tuple[int, bool]:
     """Infer where frequencies end and covariates begin, and tell whether the records show it."""
-    cells = table.cells[:, 1:]
+    cells = table.cells[table.records, 1:]
     # 4.0 is a frequency only if the first frequencies are written so too.
     pointed = any("." in cell for cell in set(cells[:, 0]))
     integer = re.compile(r"[-+]?\d+(\.0*)?" if pointed else r"[-+]?\d+")

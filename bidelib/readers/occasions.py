@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bidelib.readers.names import is_label
-from bidelib.readers.table import columns, rows
+from bidelib.readers.table import columns, rows, times
 from bidelib.readers.table.cells import MISSING, Cells, each, either_number, plain
 from bidelib.readers.table.problems import Problem, at_lines, problem, refusal
 from bidelib.readers.table.table import Run, Table
@@ -95,6 +95,9 @@ def _find_columns(table: Table) -> tuple[dict[int, int], list[Problem]]:
         occasions = {int(parts[n][2]): n for n in alike}
         if len(occasions) < len(alike):
             raise refusal("same_occasion")
+        labels = np.array(list(occasions), dtype=float)
+        if times.may_span_two_centuries(labels) and (np.diff(labels) < 0).any():
+            raise refusal("unclear_century")
         return occasions, []
     count = columns.find(table, "count")
     binary = [n for n in binary if n != count and plain(table.header[n]) != "sex"]

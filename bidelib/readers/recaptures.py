@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from bidelib.checks import Flags
 from bidelib.fit import Fit
 from bidelib.messages import Option
 from bidelib.readers import captures, cautions, dataset, mark, names, occasions
@@ -22,7 +23,7 @@ from bidelib.readers.table.source import Source
 from bidelib.readers.table.table import Table
 from bidelib.readers.wording import plural
 from bidelib.recaptures import fit_recaptures
-from bidelib.recaptures.histories import flaw, restore
+from bidelib.recaptures.histories import flaw, may_have_lost_zeros, restore
 
 _HISTORY = re.compile(r"[01.]+")
 _TOO_UNLIKELY = 0.01  # below this probability, histories that look like live–dead pairs are refused
@@ -159,13 +160,27 @@ def _read_histories(table: Table, written: bool) -> Table:
     padding = "^'+|[ ,]" if table.origin.program else "^'+| "
     table = _undo_numbers(table, each(table["history"], partial(re.sub, padding, "")))
     flaws = each(table.values["history"], lambda one: "" if _HISTORY.fullmatch(one) else flaw(one))
-    return table.with_bad(flaws != "", flaws, problem("flawed_history"))
+    table = table.with_bad(flaws != "", flaws, problem("flawed_history"))
+    return _mark_odd_lengths(table, flaws == "")
+
+
+def _mark_odd_lengths(table: Table, sound: Flags) -> Table:
+    """Mark each `sound` history whose length is not the usual one, unless padding will mend it."""
+    histories = table.values["history"]
+    distinct = pd.unique(histories[sound])
+    if len(set(map(len, distinct))) < 2 or may_have_lost_zeros(distinct):
+        return table
+    lengths = each(histories, len, int)
+    usual = np.bincount(lengths[sound]).argmax()
+    cause = problem("odd_length", usual=usual)
+    return table.with_bad(sound & (lengths != usual), np.column_stack([histories, lengths]), cause)
 
 
 def _read_frequencies(table: Table) -> Table:
     """Read the number of animals with each history. It is negative if they were not released."""
     if "count" not in table.roles:
-        return rows.screen(table.with_values(count=np.ones(len(table))))
+        table = rows.screen(table.with_values(count=np.ones(len(table))))
+        return table.noting(*cautions.repeated_animals(table, table.values["history"]))
     counts = numbers.parse(table, table["count"], "count", whole=True)
     table = numbers.keep(table, "count", table["count"], counts, "number", optional=False)
     labels = list(_like_labels(table))

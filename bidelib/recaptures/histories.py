@@ -1,5 +1,6 @@
 """Checked capture histories."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -112,6 +113,11 @@ def flaw(history: str) -> str:
     return f"the history {history!r} holds {min(wrong)!r}; only 0, 1 and . are allowed"
 
 
+def may_have_lost_zeros(histories: Iterable[str]) -> bool:
+    """Tell whether every history begins as it would after being saved as a number."""
+    return all(history[0] == "1" or history == "0" for history in histories)
+
+
 def restore(histories: ArrayLike) -> tuple[Ints, list[str], list[str]]:
     """Check histories and put back leading zeros.
 
@@ -131,7 +137,7 @@ def restore(histories: ArrayLike) -> tuple[Ints, list[str], list[str]]:
     checks.refuse(bad[codes], lambda i: flaw(text[codes[i]]))
     if lengths.min() == lengths.max():
         return codes, text, []
-    if any(history[0] != "1" and history != "0" for history in text):
+    if not may_have_lost_zeros(text):
         usual = np.bincount(lengths).argmax()
         checks.refuse(
             lengths != usual,

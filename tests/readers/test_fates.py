@@ -74,3 +74,17 @@ def test_a_register_with_a_column_of_fates_points_here(write):
     for content in (COLLARS, path.read_text()):
         with pytest.raises(DataError, match="read_fates"):
             read_events(write(content))
+
+
+def test_only_a_fate_that_sounds_like_a_death_is_offered_as_one(write):
+    with pytest.raises(DataError, match=r"'dead\?', 'moved'.*dead=\['dead\?'\]"):
+        read_fates(write("entry,exit,fate\n0,5,dead\n0,6,dead?\n0,7,moved\n"))
+
+
+def test_none_leaves_a_column_of_zeros_and_ones_to_its_heading(write):
+    data = read_fates(write("entry,exit,died\n0,5,1\n0,6,0\n"), dead="none")
+    assert list(data.table["died"]) == [True, False]
+
+
+def test_a_study_of_ninety_days_is_not_taken_for_two_centuries(write):
+    assert not read_fates(write("entry,exit,fate\n0,64,dead\n1,95,alive\n")).warnings

@@ -16,6 +16,7 @@ BAD = [
     ("events", {"start": 2000}, "born,died 1990, !2003,2001 1995,2004 !x,2002 2002,"),
     ("fates", {}, "entry,exit,fate 0,5,dead !9,4,dead 1,8, !x,4, 0,9,"),
     ("recaptures", {}, "ch,freq 110,4 !1O1,2 011,1 !101,x 111,2"),
+    ("recaptures", {}, "ch,freq 110,4 !1O1,2 011,1 !0101,3 111,2 !11,1 100,2 101,1"),
     ("recaptures", {}, "id,y1,y2 a,1,0 !b,1,7 c,1,1 !d,O,1 e,0,1 f,1,1 g,1,0"),
     ("recaptures", {}, "id,year,state a,1,ok !b,l,ok a,2,ok !c,2,dead d,2,ok"),
 ]
@@ -176,3 +177,52 @@ def test_a_row_of_units_is_not_the_header(content, write):
 def test_a_file_of_ticks_needs_no_number_in_its_rows(write):
     data = read_recaptures(write("bird,y2001,y2002,y2003\nAda,X,,X\nBo,,X,X\n"))
     assert list(data.table["history"]) == ["101", "011"]
+
+
+def test_records_of_the_wrong_width_are_named_at_once_and_skipped_on_request(write):
+    path = write("110 4 2;\n101 3;\n011 1 5;\n111 2 1 7;\n100 1 1;\n", "a.inp")
+    with pytest.raises(DataError, match=r"(?s)line 2: .* 2 entries.*line 4: .* 4 entries"):
+        read_recaptures(path)
+    table = read_recaptures(path, skip_bad=True).table
+    assert table.groupby("history")["count"].sum().to_dict() == {"110": 6, "011": 6, "100": 2}
+
+
+def test_a_skipped_count_is_said_to_become_zero(write):
+    matrix = read_ages(write("year,3,4,5\n1990,50,c. 30,12\n1991,41,22,9\n"), skip_bad=True)
+    assert matrix.warnings[0].startswith("Cells with a fault are left out (1): line 2")
+    assert "to be zero" in matrix.warnings[1]
+    animals = read_ages(write("age\n3\n4?\n3\n5\n"), skip_bad=True)
+    assert animals.warnings == ["Rows with a fault are left out (1): line 3."]
+
+
+def test_rows_that_sum_the_others_are_found_whatever_their_label(write):
+    content = "sex,age,n\nF,1,30\nF,2,12\nM,1,25\nM,2,9\nM,3,4\nBoth,1,55\nBoth,2,21\nBoth,3,4\n"
+    assert "where='sex=Both'" in read_ages(write(content)).warnings[0]
+    selected = read_ages(write(content), where="sex=Both")
+    assert (selected.table["count"].sum(), selected.warnings) == (80, [])
+    assert "sums" not in read_ages(write(content.replace("Both,3,4", "Both,3,5"))).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "content", "warning"),
+    [
+        ("recaptures", {}, "id,ch a,110 b,011 a,110", "repeat an animal (1, on line 4)"),
+        ("ages", {}, "fish,age a,3 b,3 c,4 a,3", "repeat an animal (1, on line 5)"),
+        ("ages", {}, "age,n 3,40 4,22 4,22 5,9", "added up (line 4). Remove"),
+        ("events", {"start_size": 5}, "time,event 1,B 2,D? 3,D", "question mark (1, on line 3)"),
+        ("counts", {}, "Jahr,n 98,30 99,33 0,35 1,41", "two centuries"),
+        ("recaptures", {}, "tag,pond,year 1,A,2001 1,B,2002 2,A,2002", "id='pond,tag'"),
+    ],
+)
+def test_a_slip_that_changes_the_answer_is_named(kind, options, content, warning, write):
+    data = getattr(bidelib, f"read_{kind}")(write(content.replace(" ", "\n")), **options)
+    assert warning in " ".join(data.warnings)
+
+
+def test_a_column_of_kinds_does_not_repeat_animals(write):
+    assert not read_ages(write("fish,age\n" + "bass,3\n" * 7 + "bass,4\n" * 3)).warnings
+
+
+def test_occasions_in_two_centuries_are_refused(write):
+    with pytest.raises(DataError, match="century"):
+        read_recaptures(write("id,y98,y99,y00\na,1,0,1\nb,0,1,1\n"))

@@ -116,3 +116,29 @@ def test_an_encoding_that_is_given(write):
     for encoding, cause in [("utf-8", "is not utf-8 text"), ("japanese", "no encoding")]:
         with pytest.raises(DataError, match=cause):
             bidelib.read_ages(path, encoding=encoding)
+
+
+FISH = pd.DataFrame({"year": [2001] * 6 + [2002] * 3, "age": [0, 0, 0, 1, 1, 2, 0, 1, 2]})
+
+
+@pytest.mark.parametrize(
+    "tally",
+    [
+        FISH.groupby("age").age.count(),
+        FISH.groupby("age").size().reset_index(),
+        FISH.age.value_counts(),
+        pd.crosstab(FISH.year, FISH.age),
+    ],
+)
+def test_the_usual_ways_to_tally_in_pandas(tally):
+    assert bidelib.read_ages(tally).table.groupby("age")["count"].sum().tolist() == [4, 3, 2]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"SurveyYear": [2001, 2003, 2007]}, {"when": ["2001-01-01", "2003-01-01", "2007-01-01"]}],
+)
+def test_the_row_numbers_of_a_slice_are_not_years(column):
+    frame = pd.DataFrame(column | {"count": [30, 35, 41]}, index=[1990, 1991, 1992])
+    times = bidelib.read_counts(frame).table["time"]
+    assert list(times) == pytest.approx([2001, 2003, 2007], abs=0.01)

@@ -158,7 +158,9 @@ def screen(table: Table, postpone: Collection[str] = ()) -> Table:
         return table
     rows = spoilt(table)
     if table.request.options.get("skip_bad") and not rows.all():
-        table = table.noting(problem("bad_rows_skipped", table.lines[rows]))
+        in_part = np.isin(table.records[rows], table.records[~rows]).any()  # of a wide table
+        what = "Cells" if in_part else "Rows"
+        table = table.noting(problem("bad_rows_skipped", table.lines[rows], what=what))
         return table.drop(rows, problem("bad"))
     if "group" in table.roles and all(one.problem.kind in postpone for one in table.bad):
         return table

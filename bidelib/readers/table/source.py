@@ -1,6 +1,5 @@
 """The first step: from a path, an open file or a DataFrame, to text or to the rows of one sheet."""
 
-import datetime
 import os
 import re
 import sys
@@ -12,8 +11,8 @@ import pandas as pd
 
 from bidelib import datasets
 from bidelib.errors import MAX_BYTES
-from bidelib.readers.table import limits, workbook
-from bidelib.readers.table.cells import LIKE_A_VALUE, Rows, folded, is_time, plain
+from bidelib.readers.table import frames, limits, workbook
+from bidelib.readers.table.cells import LIKE_A_VALUE, Rows, folded, plain
 from bidelib.readers.table.options import Location, Request
 from bidelib.readers.table.problems import Problem, problem, refusal
 
@@ -68,7 +67,7 @@ def load(path: Location, request: Request) -> Source:
     name = name_of(path)
     if isinstance(path, pd.DataFrame | pd.Series):
         _refuse_options(request, "a DataFrame", "sheet", "separator", "encoding")
-        rows = _frame_rows(pd.DataFrame(path), request.vocabulary["time"])
+        rows = frames.to_rows(pd.DataFrame(path), request.vocabulary["time"])
         return Source(Origin(name, "DataFrame"), "", rows)
     try:
         content = _content(path)
@@ -174,41 +173,3 @@ def _code_page(data: bytes) -> str:
         return "cp1252"
     dos_letters = re.search(b"[\x80-\xa5]", sample)
     return "cp1252" if best.encoding == "cp850" and not dos_letters else best.encoding
-
-
-def _frame_rows(frame: pd.DataFrame, time_names: frozenset[str]) -> Rows:
-    """Write a DataFrame as the rows of a file. An index that has a name or holds times is kept."""
-    limits.check_rows(len(frame))
-    limits.check_columns(frame.shape[1])
-    header = [re.sub(r"^Unnamed: \d+$", "", _as_text(label)) for label in frame.columns]
-    numbered = list(map(str, range(len(header))))  # as pandas heads columns that have no names
-    names = ["values"] * len(header) if header == numbered else header
-    columns = [_as_cells(column) for _, column in frame.items()]
-    index_names = [_as_text(name) for name in frame.index.names]
-    for level, name in reversed(list(enumerate(index_names))):
-        cells = _as_cells(frame.index.get_level_values(level).to_series())
-        if not name and time_names.isdisjoint(map(plain, names)) and all(map(is_time, cells)):
-            name = "year" if all(map(str.isdecimal, cells)) else "date"
-        if name and name not in names:
-            names, columns = [name, *names], [cells, *columns]
-    rows = list(map(list, zip(*columns, strict=True)))
-    if header != numbered or len(names) > len(header):
-        rows.insert(0, names)
-    return [(line, cells) for line, cells in enumerate(rows, 1) if any(cells)]
-
-
-def _as_cells(column: pd.Series) -> list[str]:
-    pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
-    return ["" if absent else _as_text(value) for value, absent in pairs]
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, float):
-        return str(value).removesuffix(".0")
-    if isinstance(value, pd.Period) and not str(value).isdecimal():
-        value = value.start_time
-    if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if isinstance(value, tuple):  # a column's name on several levels
-        return " ".join(map(_as_text, value)).strip()
-    return "" if value is None else str(value).strip()

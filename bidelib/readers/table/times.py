@@ -44,7 +44,9 @@ def read_times(table: Table, roles: Mapping[str, Cells], name: str, optional: bo
             values, scale = values - _DAY_NUMBER_OF_1970, Scale("day", True, table.request.dates)
             table = table.noting(problem("day_numbers"))
         elif len(known):
-            table = table.noting(*_shortened(known, first, name, table.lines))
+            # Stays that all begin near 0 and end near 100 are no sign of years.
+            could_be_years = not unit and len(roles) == 1 and (known % 1 == 0).all()
+            table = table.noting(*_shortened(known, first, name, table.lines, could_be_years))
     form = "date" if scale.dated else "number"
     for role, own in zip(roles, np.split(values, len(roles)), strict=True):
         table = numbers.keep(table, role, roles[role], own, form, optional)
@@ -91,18 +93,27 @@ def _latest_year(short_years: set[int]) -> int:
     raise refusal("unclear_century")
 
 
-def _shortened(known: Floats, cells: list[str], name: str, lines: Ints) -> Iterator[Problem]:
+def _shortened(
+    known: Floats, cells: list[str], name: str, lines: Ints, could_be_years: bool
+) -> Iterator[Problem]:
     """Look for dates such as 201903, and for years such as 98, 99, 02, which are out of order."""
     low, high = known.min(), known.max()
     if re.search("date|month", name) and low >= 100_000 and high < 1_000_000:
         raise refusal("six_digit_date", lines[:1], cell=cells[0])
+    if not may_span_two_centuries(known):
+        return
     yearly = {"year", "yr", "season", "winter"}.intersection(plain(name).split())
-    if yearly and low >= 0 and high < 100:
-        if np.diff(np.unique(known)).max(initial=0) <= _LONGEST_SHORT_SPAN:
-            return
-        if low + 100 - high <= 10 or any(re.fullmatch(r"0\d", cell) for cell in cells):
-            raise refusal("unclear_century")
+    telling = low + 100 - high <= 10 or any(re.fullmatch(r"0\d", cell) for cell in cells)
+    if yearly and telling:
+        raise refusal("unclear_century")
+    if yearly or (telling and could_be_years):
         yield problem("may_be_two_centuries", low=low, high=high)
+
+
+def may_span_two_centuries(years: Floats) -> bool:
+    """Tell whether numbers below 100 have a gap as long as that in 98, 99, 02."""
+    short = years.min() >= 0 and years.max() < 100
+    return bool(short and np.diff(np.unique(years)).max(initial=0) > _LONGEST_SHORT_SPAN)
 
 
 def read_time(table: Table) -> Table:
