@@ -44,8 +44,9 @@ def is_dated(times: ArrayLike) -> bool:
 
 def _are_compact(array: NDArray[Any]) -> bool:
     """Tell dates such as 20190331, which pandas reads as numbers. A few may be mistyped."""
-    alike = (bool(_COMPACT.fullmatch(str(value))) for value in array.flat)
-    return next(alike, False) and 2 * (1 + sum(alike)) > array.size
+    if not any(_COMPACT.fullmatch(str(value)) for value in array.flat[:3]):
+        return False
+    return 2 * sum(bool(_COMPACT.fullmatch(str(value))) for value in array.flat) > array.size
 
 
 def _is_given(value: Any) -> bool:

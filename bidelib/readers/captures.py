@@ -26,9 +26,10 @@ _DETECTED = words(
     "encountered"
 )
 _NOT_ANIMALS = names.PLACES | words("species,station,trap,net,observer,study,sample")
-# Each of these may have a series of tags of its own.
-_OWN_TAGS = names.PLACES | words(
-    "study,grid,transect,pond,lake,river,stream,creek,reach,marsh,wetland,cave,forest,meadow,beach"
+# A place with its own series of tags, but not a measurement such as "pond depth".
+_HABITAT = re.compile(
+    r"(transect|pond|lake|river|stream|creek|reach|marsh|wetland|cave|forest|meadow|beach)"
+    r"( ?(id|name|no|number|code))?"
 )
 _NO_STATUS = re.compile(r"^(recap|recapture|retrap|new)$| id$")  # first captures count too
 _ABSENT = re.compile(r"dnf|not .+|missing|missed|absent|lost|removed|recovered|recovery")
@@ -213,7 +214,8 @@ def _unused(table: Table, column: int, marking: Ints) -> Iterator[Problem]:
     places, cells = pd.factorize(table[column])
     name, values = table.header[column], [cell.casefold() for cell in cells]
     varies = places != places[marking]  # unlike sex
-    if varies.any() and _OWN_TAGS.intersection(words_of(name)):
+    is_place = (names.PLACES | words("study,grid")).intersection(words_of(name))
+    if varies.any() and (is_place or _HABITAT.fullmatch(plain(name))):
         option, tag = _id_with(table, column), table["id"][varies][0]
         yield problem("tag_at_two_places", column=name, option=option, tag=tag)
     if len(cells) > 20 or _NO_STATUS.search(plain(name)):  # many values are measurements or notes

@@ -2,17 +2,15 @@
 
 import re
 from collections.abc import Collection, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from bidelib.checks import Floats
 from bidelib.messages import Option
 from bidelib.readers import names
 from bidelib.readers.table import columns, rows, times
-from bidelib.readers.table.cells import folded, is_missing, is_time, plain, words_of
+from bidelib.readers.table.cells import each, folded, is_missing, is_time, plain, words_of
 from bidelib.readers.table.options import missing_option
 from bidelib.readers.table.problems import Problem, problem
 from bidelib.readers.table.table import Table
@@ -74,13 +72,26 @@ def ignored_numbers(table: Table, kind: str) -> Iterator[Problem]:
         yield problem(kind, names=ignored)
 
 
-def repeated_animals(table: Table, alike: NDArray[Any]) -> Iterator[Problem]:
-    """Find an animal that has two rows which are `alike`, as in their time of entry."""
+def repeated_animals(table: Table, entries: Floats) -> Iterator[Problem]:
+    """Find an animal that enters twice at one time."""
     for ids in names.animal_columns(table)[:1]:
-        twice = table.repeats(table[ids], alike)
-        twice[twice] = ~is_missing(table[ids][twice])
-        if 0 < twice.mean() < _MOST_REPEATED:
+        if (twice := table.repeats(table[ids], entries) & ~is_missing(table[ids])).any():
             yield problem("repeated_animals", table.lines[twice])
+
+
+def copied_animals(table: Table) -> Iterator[Problem]:
+    """Find a row that names an animal, and is like an earlier row in every cell."""
+    for ids in names.animal_columns(table)[:1]:
+        if not (table.origin.program or pd.Index(table[ids]).is_unique):
+            twice = table.repeats(*table.cells[table.records].T) & ~is_missing(table[ids])
+            if 0 < twice.mean() < _MOST_REPEATED:
+                yield problem("repeated_animals", table.lines[twice])
+
+
+def question_marks(table: Table, role: str) -> Iterator[Problem]:
+    """Find words such as "dead?", which are read without their doubt."""
+    if (unsure := each(table[role], lambda word: "?" in word, bool)).any():
+        yield problem("question_marks", table.lines[unsure], role=role)
 
 
 def totals(table: Table) -> Iterator[Problem]:

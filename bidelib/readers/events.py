@@ -134,11 +134,10 @@ def _read_log(table: Table) -> Table:
         table = numbers.read_amounts(table, "size", table["size"], optional=True)
         table = numbers.mark_fractions(table, "size")
     table = rows.screen(table)
-    if (unsure := each(table["event"], lambda word: "?" in word, bool)).any():
-        table = table.noting(problem("unsure_events", table.lines[unsure]))
     table = table.noting(
         *cautions.ignored_numbers(table, "one_event_a_row"),
         *cautions.statuses(table, "an event that took place"),
+        *cautions.question_marks(table, "event"),
     )
     table = table.take(np.argsort(table.values["time"], kind="stable"))
     return table.noting(*_second_deaths(table))

@@ -82,6 +82,7 @@ def _to_dataset(table: Table, dead: list[str]) -> Dataset:
     table = rows.drop_ungrouped(_assign_columns(rows.select(table)))
     table = _read_times(rows.blank_codes(table, *_STAY))
     table, fates = _read_fates(table, dead)
+    table = table.noting(*cautions.question_marks(table, "fate"))
     table = table.noting(*cautions.repeated_animals(table, table.values["entry"]))
     table = table.noting(*cautions.mixtures(table, names.SPECIES, "the same species"))
     table = times.in_years(table.noting(*cautions.far_times(table, *_STAY)), *_STAY)
@@ -122,12 +123,12 @@ def _read_times(table: Table) -> Table:
 
 
 def _key(fate: str) -> str:
-    """Reduce a fate, so that letter case, 1.0 for 1 and punctuation other than ? do not count."""
+    """Reduce a fate, so that its letter case, its punctuation and 1.0 for 1 do not count."""
     if not np.isnan(number := either_number(fate)):
         return f"{number:g}"
     if folded(fate) in MISSING - {"?"}:
         return ""
-    return " ".join(re.findall(r"[^\W_]+|\?", folded(fate))) or fate
+    return " ".join(re.findall(r"[^\W_]+", folded(fate))) or fate
 
 
 def _read_fates(table: Table, dead: list[str]) -> tuple[Table, Problem]:

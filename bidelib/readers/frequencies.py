@@ -270,7 +270,7 @@ def _unclear_rows(table: Table, role: str) -> Iterator[Problem]:
     if "count" not in table.roles:
         if not (repeats or table.request.uncounted):
             yield problem("no_repeats", role=role)
-        yield from cautions.repeated_animals(table, classes) if role == "age" else ()
+        yield from cautions.copied_animals(table) if role == "age" else ()
         return
     if repeats:
         yield _added_up(table, role, again)

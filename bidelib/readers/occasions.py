@@ -95,10 +95,9 @@ def _find_columns(table: Table) -> tuple[dict[int, int], list[Problem]]:
         occasions = {int(parts[n][2]): n for n in alike}
         if len(occasions) < len(alike):
             raise refusal("same_occasion")
-        labels = np.array(list(occasions), dtype=float)
-        if times.may_span_two_centuries(labels) and (np.diff(labels) < 0).any():
-            raise refusal("unclear_century")
-        return occasions, []
+        stem, digits = parts[alike[0]][1].strip(), [parts[n][2] for n in alike]
+        name, unitless = "year" if stem == "y" else stem, stem in ("", "x")
+        return occasions, list(times.two_centuries(np.array(digits, float), digits, name, unitless))
     count = columns.find(table, "count")
     binary = [n for n in binary if n != count and plain(table.header[n]) != "sex"]
     binary = [n for n in binary if not is_label(table, n)]

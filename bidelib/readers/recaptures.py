@@ -9,7 +9,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from bidelib.checks import Flags
 from bidelib.fit import Fit
 from bidelib.messages import Option
 from bidelib.readers import captures, cautions, dataset, mark, names, occasions
@@ -160,13 +159,13 @@ def _read_histories(table: Table, written: bool) -> Table:
     padding = "^'+|[ ,]" if table.origin.program else "^'+| "
     table = _undo_numbers(table, each(table["history"], partial(re.sub, padding, "")))
     flaws = each(table.values["history"], lambda one: "" if _HISTORY.fullmatch(one) else flaw(one))
-    table = table.with_bad(flaws != "", flaws, problem("flawed_history"))
-    return _mark_odd_lengths(table, flaws == "")
+    table = table.noting(*cautions.copied_animals(table))
+    return table.with_bad(flaws != "", flaws, problem("flawed_history"))
 
 
-def _mark_odd_lengths(table: Table, sound: Flags) -> Table:
-    """Mark each `sound` history whose length is not the usual one, unless padding will mend it."""
-    histories = table.values["history"]
+def _mark_odd_lengths(table: Table) -> Table:
+    """Mark each history whose length is not the usual one, unless padding will mend it."""
+    histories, sound = table.values["history"], ~rows.spoilt(table)
     distinct = pd.unique(histories[sound])
     if len(set(map(len, distinct))) < 2 or may_have_lost_zeros(distinct):
         return table
@@ -179,14 +178,13 @@ def _mark_odd_lengths(table: Table, sound: Flags) -> Table:
 def _read_frequencies(table: Table) -> Table:
     """Read the number of animals with each history. It is negative if they were not released."""
     if "count" not in table.roles:
-        table = rows.screen(table.with_values(count=np.ones(len(table))))
-        return table.noting(*cautions.repeated_animals(table, table.values["history"]))
+        return rows.screen(_mark_odd_lengths(table.with_values(count=np.ones(len(table)))))
     counts = numbers.parse(table, table["count"], "count", whole=True)
     table = numbers.keep(table, "count", table["count"], counts, "number", optional=False)
     labels = list(_like_labels(table))
+    table = numbers.mark_too_great(numbers.mark_fractions(table, "count"), "count")
     with advising(labels):
-        table = rows.screen(numbers.mark_too_great(numbers.mark_fractions(table, "count"), "count"))
-    return table.noting(*labels)
+        return rows.screen(_mark_odd_lengths(table)).noting(*labels)
 
 
 def _restore_zeros(table: Table, may_be_pairs: bool) -> Table:

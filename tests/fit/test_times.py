@@ -14,4 +14,4 @@ def test_a_date_of_eight_digits_is_a_date(times):
 
 def test_a_mistyped_date_does_not_turn_the_others_into_numbers():
     with pytest.raises(DataError, match="20221303 is not a date"):
-        fit_counts([*DAYS[:3], 20221303], COUNTS)
+        fit_counts([20221303, *DAYS[:3]], COUNTS)

@@ -77,8 +77,8 @@ def test_a_register_with_a_column_of_fates_points_here(write):
 
 
 def test_only_a_fate_that_sounds_like_a_death_is_offered_as_one(write):
-    with pytest.raises(DataError, match=r"'dead\?', 'moved'.*dead=\['dead\?'\]"):
-        read_fates(write("entry,exit,fate\n0,5,dead\n0,6,dead?\n0,7,moved\n"))
+    with pytest.raises(DataError, match=r"'moved', 'shot'.*dead=\['shot'\]"):
+        read_fates(write("entry,exit,fate\n0,5,dead\n0,6,shot\n0,7,moved\n"))
 
 
 def test_none_leaves_a_column_of_zeros_and_ones_to_its_heading(write):

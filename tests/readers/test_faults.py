@@ -167,6 +167,7 @@ def test_skipping_bad_rows_may_leave_no_count(write):
     [
         "age,site,catch\nyears,name,number\n1,A,70\n2,A,30\n",
         "age,catch\nyr,n\n1,70\n2,30\n",
+        "age,catch\nyears,fish\n1,70\n2,30\n",
         "age,?\n(yr),(%)\n1,70\n2,30\n",
     ],
 )
@@ -210,6 +211,9 @@ def test_rows_that_sum_the_others_are_found_whatever_their_label(write):
         ("ages", {}, "fish,age a,3 b,3 c,4 a,3", "repeat an animal (1, on line 5)"),
         ("ages", {}, "age,n 3,40 4,22 4,22 5,9", "added up (line 4). Remove"),
         ("events", {"start_size": 5}, "time,event 1,B 2,D? 3,D", "question mark (1, on line 3)"),
+        ("fates", {}, "entry,exit,fate 0,5,dead 0,6,dead?", "question mark (1, on line 3)"),
+        ("recaptures", {}, "id,ch,freq a,110,1 b,011,1 a,110,1", "repeat an animal"),
+        ("recaptures", {}, "id,X98,X99,X00 a,1,0,1 b,0,1,1", "two centuries"),
         ("counts", {}, "Jahr,n 98,30 99,33 0,35 1,41", "two centuries"),
         ("recaptures", {}, "tag,pond,year 1,A,2001 1,B,2002 2,A,2002", "id='pond,tag'"),
     ],
@@ -219,10 +223,25 @@ def test_a_slip_that_changes_the_answer_is_named(kind, options, content, warning
     assert warning in " ".join(data.warnings)
 
 
-def test_a_column_of_kinds_does_not_repeat_animals(write):
-    assert not read_ages(write("fish,age\n" + "bass,3\n" * 7 + "bass,4\n" * 3)).warnings
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("ages", "fish,age " + "bass,3 " * 7 + "bass,4 " * 3),
+        ("ages", "year,fish,age 2001,1,3 2001,2,4 2002,1,3 2002,2,5"),
+        ("counts", "time,n 0,30 7,33 14,35 28,41 90,60"),
+        ("recaptures", "tag,pond_depth,year 1,11.2,1 1,12.5,2 2,10,2"),
+    ],
+)
+def test_an_ordinary_file_that_resembles_a_slip_gets_no_warning(kind, content, write):
+    assert not getattr(bidelib, f"read_{kind}")(write(content.replace(" ", "\n"))).warnings
 
 
-def test_occasions_in_two_centuries_are_refused(write):
+def test_a_skipped_row_does_not_stop_the_others_from_being_padded(write):
+    data = read_recaptures(write("ch,freq\n1010,3\n110,4\n1100,2\n0011,x\n"), skip_bad=True)
+    assert list(data.table["history"]) == ["1010", "0110", "1100"]
+
+
+@pytest.mark.parametrize("names", ["y98,y99,y00", "y00,y98,y99"])
+def test_occasions_in_two_centuries_are_refused(names, write):
     with pytest.raises(DataError, match="century"):
-        read_recaptures(write("id,y98,y99,y00\na,1,0,1\nb,0,1,1\n"))
+        read_recaptures(write(f"id,{names}\na,1,0,1\nb,0,1,1\n"))

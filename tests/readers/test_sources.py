@@ -126,7 +126,10 @@ FISH = pd.DataFrame({"year": [2001] * 6 + [2002] * 3, "age": [0, 0, 0, 1, 1, 2, 
     [
         FISH.groupby("age").age.count(),
         FISH.groupby("age").size().reset_index(),
+        FISH.groupby(["age", "year"]).age.count(),
+        FISH.groupby(["year", "age"]).size().reset_index(),
         FISH.age.value_counts(),
+        pd.DataFrame({"year": [2001, 2002], 0: [3, 1], 1.0: [2, 1], 2.0: [1, 1]}),
         pd.crosstab(FISH.year, FISH.age),
     ],
 )
@@ -138,7 +141,12 @@ def test_the_usual_ways_to_tally_in_pandas(tally):
     "column",
     [{"SurveyYear": [2001, 2003, 2007]}, {"when": ["2001-01-01", "2003-01-01", "2007-01-01"]}],
 )
-def test_the_row_numbers_of_a_slice_are_not_years(column):
+def test_row_numbers_that_pass_for_years_are_named(column):
     frame = pd.DataFrame(column | {"count": [30, 35, 41]}, index=[1990, 1991, 1992])
-    times = bidelib.read_counts(frame).table["time"]
+    assert "reset_index(drop=True)" in bidelib.read_counts(frame).warnings[0]
+    times = bidelib.read_counts(frame.reset_index(drop=True)).table["time"]
     assert list(times) == pytest.approx([2001, 2003, 2007], abs=0.01)
+
+
+def test_a_column_with_no_label_is_not_a_tally_of_the_index():
+    assert list(bidelib.read_ages(pd.DataFrame({None: [3, 4, 3]})).table["age"]) == [3, 4, 3]

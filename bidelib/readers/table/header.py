@@ -22,7 +22,7 @@ from bidelib.readers.table.problems import refusal
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|totaal|summe)\b[^\d]{0,20}|mean|average", re.I)
 UNIT = re.compile(r"[(\[].*[)\]]")
 _TIME_UNITS = {"yr", "yrs", "year", "years", "days"}
-_COUNT_UNITS = {"n", "no", "number", "%", "percent", "animals", "individuals"}
+_COUNT_UNITS = {"n", "no", "number", "%", "percent", "animals", "individuals", "fish"}
 _UNITS = {"time": _TIME_UNITS, "age": _TIME_UNITS, "count": _COUNT_UNITS, "size": _COUNT_UNITS}
 
 
@@ -173,8 +173,10 @@ def _is_units(head: Head, n: int, request: Request) -> bool:
         return False
     if all(UNIT.fullmatch(cell) for cell in cells if cell):
         return head.names(above) > 0 or head.names(cells) == 0
-    # Of two columns, either row names the right ones.
-    return len(cells) > 2 and are_bare_units(cells, above, request)
+    # Two names such as "year, n" can serve as the header. But a second such as "fish" or "group"
+    # would be taken for a label.
+    can_serve = len(cells) == 2 and plain(cells[1]) not in request.vocabulary["id"]
+    return not can_serve and are_bare_units(cells, above, request)
 
 
 def are_bare_units(cells: list[str], names: list[str], request: Request) -> bool:

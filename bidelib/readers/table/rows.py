@@ -146,7 +146,7 @@ def drop_ungrouped(table: Table) -> Table:
 
 def spoilt(table: Table) -> Flags:
     """Mark the rows that have a bad cell."""
-    return np.asarray(np.any([one.rows for one in table.bad], axis=0))
+    return np.asarray(np.any([np.zeros(len(table), bool), *(one.rows for one in table.bad)], 0))
 
 
 def screen(table: Table, postpone: Collection[str] = ()) -> Table:

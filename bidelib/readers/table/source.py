@@ -67,8 +67,8 @@ def load(path: Location, request: Request) -> Source:
     name = name_of(path)
     if isinstance(path, pd.DataFrame | pd.Series):
         _refuse_options(request, "a DataFrame", "sheet", "separator", "encoding")
-        rows = frames.to_rows(pd.DataFrame(path), request.vocabulary["time"])
-        return Source(Origin(name, "DataFrame"), "", rows)
+        rows, problems = frames.to_rows(pd.DataFrame(path), request.vocabulary["time"])
+        return Source(Origin(name, "DataFrame"), "", rows, tuple(problems))
     try:
         content = _content(path)
     except (OSError, ValueError) as error:  # an open file may be closed, or in another encoding

@@ -119,7 +119,7 @@ class Table:
     def repeats(self, *columns: NDArray[Any]) -> Flags:
         """Mark each row that is like an earlier one of its group in all of these columns."""
         keys = pd.DataFrame(dict(enumerate((self.groups, *columns))), copy=False)
-        return keys.duplicated().to_numpy(copy=True)
+        return keys.duplicated().to_numpy()
 
     def free(self) -> list[int]:
         """Return the file's columns that have no role, and are part of no added column."""

@@ -44,9 +44,10 @@ def read_times(table: Table, roles: Mapping[str, Cells], name: str, optional: bo
             values, scale = values - _DAY_NUMBER_OF_1970, Scale("day", True, table.request.dates)
             table = table.noting(problem("day_numbers"))
         elif len(known):
-            # Stays that all begin near 0 and end near 100 are no sign of years.
-            could_be_years = not unit and len(roles) == 1 and (known % 1 == 0).all()
-            table = table.noting(*_shortened(known, first, name, table.lines, could_be_years))
+            if re.search("date|month", name) and known.min() >= 100_000 and known.max() < 1_000_000:
+                raise refusal("six_digit_date", table.lines[:1], cell=first[0])
+            unitless = not unit and len(roles) == 1  # stays may well run from 0 to 95
+            table = table.noting(*two_centuries(known, first, name, unitless))
     form = "date" if scale.dated else "number"
     for role, own in zip(roles, np.split(values, len(roles)), strict=True):
         table = numbers.keep(table, role, roles[role], own, form, optional)
@@ -93,27 +94,21 @@ def _latest_year(short_years: set[int]) -> int:
     raise refusal("unclear_century")
 
 
-def _shortened(
-    known: Floats, cells: list[str], name: str, lines: Ints, could_be_years: bool
-) -> Iterator[Problem]:
-    """Look for dates such as 201903, and for years such as 98, 99, 02, which are out of order."""
+def two_centuries(known: Floats, cells: list[str], name: str, unitless: bool) -> Iterator[Problem]:
+    """Look for years such as 98, 99, 02, which would be put in the wrong order.
+
+    Unless their `name` says that they are years, they must be `unitless`, and drop as those do.
+    """
     low, high = known.min(), known.max()
-    if re.search("date|month", name) and low >= 100_000 and high < 1_000_000:
-        raise refusal("six_digit_date", lines[:1], cell=cells[0])
-    if not may_span_two_centuries(known):
+    if low < 0 or high >= 100 or np.diff(np.unique(known)).max(initial=0) <= _LONGEST_SHORT_SPAN:
         return
     yearly = {"year", "yr", "season", "winter"}.intersection(plain(name).split())
     telling = low + 100 - high <= 10 or any(re.fullmatch(r"0\d", cell) for cell in cells)
     if yearly and telling:
         raise refusal("unclear_century")
-    if yearly or (telling and could_be_years):
+    drops = (known % 1 == 0).all() and np.diff(known).min() < -_LONGEST_SHORT_SPAN
+    if yearly or (unitless and telling and drops):
         yield problem("may_be_two_centuries", low=low, high=high)
-
-
-def may_span_two_centuries(years: Floats) -> bool:
-    """Tell whether numbers below 100 have a gap as long as that in 98, 99, 02."""
-    short = years.min() >= 0 and years.max() < 100
-    return bool(short and np.diff(np.unique(years)).max(initial=0) > _LONGEST_SHORT_SPAN)
 
 
 def read_time(table: Table) -> Table:
