@@ -8,6 +8,7 @@ from bidelib.audit import markup, wording
 from bidelib.audit.markup import Exhibit, link, typeset
 from bidelib.audit.report import Audit
 from bidelib.audit.rules import Claim
+from bidelib.fit.phrases import counted
 
 _MOST_LINKS = 6  # an item with more claims than this links to its first
 
@@ -72,8 +73,7 @@ def inventory(audit: Audit, items: Sequence[Item], caption: str) -> Exhibit:
             links = [link(item.claims[0], f"{len(links)} claims")]
         checks = "<br>".join(filter(None, [", ".join(links), typeset(item.reason)]))
         rows.append(f'<tr><th scope="row">{typeset(item.item)}</th><td>{checks}</td></tr>')
-        claims = f"{len(item.claims)} claim{'s' * (len(item.claims) != 1)}"
-        lines.append(f"{item.item}: {claims}. {item.reason}".strip())
+        lines.append(f"{item.item}: {counted(len(item.claims), 'claim')}. {item.reason}".strip())
     head = markup.headings("In the paper", "Its claims, or why it has none")
     html = markup.table(typeset(caption), head, rows, "inventory")
     return Exhibit(html + markup.notes(markup.key(audit.claims)), "\n".join(lines))

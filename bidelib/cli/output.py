@@ -24,7 +24,7 @@ _MONTH = "|".join([*MONTHS, *(month[:3] for month in MONTHS), "sept"])
 _NOT_KEPT_AS_TEXT = re.compile(
     rf"""
     \s*[=+\-@].* | [\t\r].*                 # =1+1, @SUM(A1)
-    | 0\d+ | \d{{12,}} | \d*\.\d*0            # 007, a tag of 15 digits, 1.10
+    | 0\d+ | \d{{12,}} | \d*\.\d*0          # 007, a tag of 15 digits, 1.10
     | [\d.]+e[+-]?\d+                       # 3E2
     | [\d.,]+\s?[%€] | [$€£][\d.,]+ | \([\d.,]+\)  # 5%, $5, (3)
     | \d+([-/:, ]\d+)+                      # 3-4, 2019/05, 1:2, 1,000, 1 1/2

@@ -199,12 +199,13 @@ def check_series(table: Table) -> Iterator[Problem]:
     order = np.argsort(at, kind="stable")
     if (again := np.diff(at[order]) == 0).any():
         earlier, later = table.lines[order[again.argmax() :][:2]]
-        cause, mend = problem("second_census", [later], earlier=earlier), problem("keep_one_census")
+        cause = problem("second_census", [later], earlier=earlier)
+        advice = problem("keep_one_census")
         for column in table.unused():
             if table.repeats(table[column]).any() and not table.repeats(table[column], at).any():
                 option = Option("by", table.header[column] or str(column + 1))
-                raise Refusal(cause, mend, problem("keep_apart", option=option))
-        raise Refusal(cause, mend)
+                raise Refusal(cause, advice, problem("keep_apart", option=option))
+        raise Refusal(cause, advice)
     yield from cautions.nines(counts[order], "count", in_series=True)
 
 

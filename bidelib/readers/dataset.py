@@ -13,6 +13,7 @@ import pandas as pd
 from bidelib.checks import Ints
 from bidelib.errors import DataError
 from bidelib.fit import Fit, report
+from bidelib.fit.phrases import counted
 from bidelib.messages import Message
 from bidelib.readers import wording
 from bidelib.readers.table import grid, layout, rows, source
@@ -181,7 +182,7 @@ def assemble(
         part = table.take(np.asarray(members))
         label, used = part.sample("group", 1)[0], table.used[np.unique(part.records)].sum()
         name = f"{table.origin.name}, group {label!r}"
-        about = f"Group {label}: {wording.plural(used, 'row')}, {span(part)}."
+        about = f"Group {label}: {counted(used, 'row')}, {span(part)}."
         try:
             groups[label] = dataset(part, name, [*account, about])
         except Refusal as refused:

@@ -72,9 +72,8 @@ def to_table(source: Source, request: Request, groups: int | None) -> Table:
     table = Table.of(origin, request, [], np.array(records, dtype=object), lines)
     table = replace(table, skipped=(problem("for_mark", commands),) if commands else ())
     table = table.with_bad(widths > width, widths, problem("long_record", width=width))
-    table = rows.screen(
-        table.with_bad(widths < width, widths, problem("short_record", width=width))
-    )
+    table = table.with_bad(widths < width, widths, problem("short_record", width=width))
+    table = rows.screen(table)
     if groups is None and not (groups := declared):
         groups, sure = _count_groups(table, max(labels, default=0))
         if not sure:

@@ -96,7 +96,8 @@ def _find_columns(table: Table) -> tuple[dict[int, int], list[Problem]]:
         if len(occasions) < len(alike):
             raise refusal("same_occasion")
         stem, digits = parts[alike[0]][1].strip(), [parts[n][2] for n in alike]
-        name, unitless = "year" if stem == "y" else stem, stem in ("", "x")
+        name = "year" if stem == "y" else stem
+        unitless = stem in ("", "x")  # R puts X before a name that is only a number
         return occasions, list(times.two_centuries(np.array(digits, float), digits, name, unitless))
     count = columns.find(table, "count")
     binary = [n for n in binary if n != count and plain(table.header[n]) != "sex"]

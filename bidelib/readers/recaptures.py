@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bidelib.fit import Fit
+from bidelib.fit.phrases import counted
 from bidelib.messages import Option
 from bidelib.readers import captures, cautions, dataset, mark, names, occasions
 from bidelib.readers.captures import Calendar
@@ -20,7 +21,6 @@ from bidelib.readers.table.options import Location, Request, TableOptions
 from bidelib.readers.table.problems import Problem, advising, at_lines, problem, refusal
 from bidelib.readers.table.source import Source
 from bidelib.readers.table.table import Table
-from bidelib.readers.wording import plural
 from bidelib.recaptures import fit_recaptures
 from bidelib.recaptures.histories import flaw, may_have_lost_zeros, restore
 
@@ -122,7 +122,7 @@ def _build(table: Table) -> Sample:
 
 def _span(table: Table) -> str:
     animals, length = int(np.abs(table.values["count"]).sum()), len(table.values["history"][0])
-    return f"{plural(animals, 'animal')} on {plural(length, 'occasion')}"
+    return f"{counted(animals, 'animal')} on {counted(length, 'occasion')}"
 
 
 def _fit_per(unit: str, **arguments: Any) -> Fit:
@@ -158,8 +158,8 @@ def _read_histories(table: Table, written: bool) -> Table:
     table = table.noting(*cautions.statuses(table, "an animal that was released alive"))
     padding = "^'+|[ ,]" if table.origin.program else "^'+| "
     table = _undo_numbers(table, each(table["history"], partial(re.sub, padding, "")))
-    flaws = each(table.values["history"], lambda one: "" if _HISTORY.fullmatch(one) else flaw(one))
     table = table.noting(*cautions.copied_animals(table))
+    flaws = each(table.values["history"], lambda one: "" if _HISTORY.fullmatch(one) else flaw(one))
     return table.with_bad(flaws != "", flaws, problem("flawed_history"))
 
 

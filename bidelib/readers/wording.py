@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from bidelib.fit.phrases import counted
 from bidelib.messages import Either, Message, Option, Part, method_for
 from bidelib.readers.table.grid import SEPARATORS
 from bidelib.readers.table.problems import Lines, Problem
@@ -63,11 +64,6 @@ def say_refusal(name: str, problems: Sequence[Problem]) -> Message:
     return Message(*parts)
 
 
-def plural(count: int, noun: str) -> str:
-    """Write a number with its noun."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _listed(names: list[Any], most: int = 8, quote: Callable[[Any], str] = repr) -> str:
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quote, names[:most])) + rest
@@ -118,7 +114,7 @@ def account(table: Table, span: str) -> tuple[dict[str, Any], list[str]]:
         "guessed_encoding": origin.guessed_encoding,
     }
     place = f"lines {lines.min()}–{lines.max()}" if np.ptp(lines) else f"line {lines[0]}"
-    rows = f"Used {plural(len(lines), 'row')} ({place}), {span}."
+    rows = f"Used {counted(len(lines), 'row')} ({place}), {span}."
     if reasons := sorted(skipped.items(), key=lambda item: min(item[1])):
         rows += f" Skipped {'; '.join(f'{len(at):,} {why} ({_runs(at)})' for why, at in reasons)}."
     return read, [_file_and_columns(table), rows]

@@ -146,7 +146,10 @@ def drop_ungrouped(table: Table) -> Table:
 
 def spoilt(table: Table) -> Flags:
     """Mark the rows that have a bad cell."""
-    return np.asarray(np.any([np.zeros(len(table), bool), *(one.rows for one in table.bad)], 0))
+    rows = np.zeros(len(table), dtype=bool)
+    for one in table.bad:
+        rows |= one.rows
+    return rows
 
 
 def screen(table: Table, postpone: Collection[str] = ()) -> Table:

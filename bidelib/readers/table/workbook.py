@@ -86,7 +86,7 @@ def _as_text(value: object) -> str:
 
 
 def _prepared(data: bytes) -> io.BytesIO:
-    """Check a zipped workbook against the limits, and copy it with its faulty cells as text."""
+    """Make a file for calamine. A zipped one is checked, and its faulty cells become text."""
     if not data.startswith(_ZIP):
         return io.BytesIO(data)
     copy = io.BytesIO()
